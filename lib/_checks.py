@@ -30,7 +30,7 @@ def numbers(name: str, value: ArrayLike) -> Floats:
 
 def require(name: str, values: Floats, good: ArrayLike, rule: str) -> Floats:
     """Return `values`, or name the first entry for which `good` is false."""
-    if np.all(good):
+    if np.asarray(good).all():
         return values
     index = np.unravel_index(np.argmin(good), values.shape)
     entry = f" at {name}[{', '.join(map(str, index))}]" if index else ""
@@ -81,7 +81,7 @@ def sequence(name: str, value: ArrayLike, check: Check, *, size: int | None = No
 
 def in_order(name: str, value: ArrayLike, check: Check) -> Floats:
     x = sequence(name, value, check)
-    return require(name, x, np.r_[True, x[1:] >= x[:-1]], "must be in increasing order")
+    return require(name, x, x >= np.maximum.accumulate(x), "must be in increasing order")
 
 
 def square(name: str, value: Any, *, size: int | None = None) -> Floats:
@@ -136,6 +136,8 @@ def single(name: str, value: ArrayLike, check: Check) -> float:
 
 
 def count(name: str, value: ArrayLike, *, least: int = 0) -> int:
+    if type(value) is int and least <= value < 2**53:  # the usual case, without NumPy's delay
+        return value
     x = single(name, value, finite)
     if x < least or not x.is_integer():
         raise ValueError(f"{name} must be a whole number, {least} or more; got {value!r}")

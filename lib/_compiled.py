@@ -12,6 +12,8 @@ from lib._jumps import Job, Model
 
 try:
     import numba
+
+    from lib._compiled_draws import exponential, split, uniform, usually
 except ImportError as error:
     raise ImportError(
         "compiled=True needs Numba. Install it with `pip install numba`, or leave compiled out"
@@ -28,14 +30,13 @@ def run(job: Job) -> None:
     state = np.array(model.initial)
     # Where the work stands: run, times recorded, events so far, clock, event at fault.
     place, status = (0, 0, 0, 0.0, 0), PAUSED
-    shared = np.array(model.initial), job.times, job.counts, job.last, job.rng
+    bits = job.rng.bit_generator.state["state"]["state"]
+    shared = np.array(model.initial), job.times, job.counts, job.last
     limit = min(model.max_events, 2**62)
     while status == PAUSED:
         try:
             kernel = kernels.get(key) or build(model)
-            status, place = kernel(
-                job.rng.bit_generator.random_raw(4), state, place, *shared, limit
-            )
+            status, place = kernel(bits, state, place, *shared, limit)
         except (numba.core.errors.NumbaError, TypeError) as error:
             raise ValueError(
                 "Numba cannot compile these rates. Write each as a function that uses only the "
@@ -70,18 +71,6 @@ def fingerprint(value: Any, attributes: tuple[str, ...] = ()) -> Hashable:
     return (type(value), value) if isinstance(value, Hashable) else id(value)
 
 
-@numba.njit(inline="always")  # type: ignore[untyped-decorator,unused-ignore]
-def uniform(bits: Any) -> Any:
-    """Return a number in [0, 1) and the next state, exactly as NumPy's SFC64 generator does.
-
-    Calling NumPy's own from compiled code costs a fifth of the time of a whole event.
-    """
-    a, b, c, counter = bits
-    word, u = a + b + counter, np.uint64
-    after = b ^ (b >> u(11)), c + (c << u(3)), ((c << u(24)) | (c >> u(40))) + word, counter + u(1)
-    return np.int64(word >> u(11)) * 2.0**-53, after
-
-
 def build(model: Model) -> Callable[..., Any]:
     # Numba cannot loop over a list of functions or build a tuple of unknown length, so these
     # three one-line functions are written out. Only numbers go into their text.
@@ -112,45 +101,43 @@ def build(model: Model) -> Callable[..., Any]:
     )
 
     def kernel(
-        seed: Any,
-        state: Any,
-        place: Any,
-        initial: Any,
-        times: Any,
-        out: Any,
-        last: Any,
-        rng: Any,
-        limit: int,
+        bits: Any, state: Any, place: Any, initial: Any, times: Any, out: Any, last: Any, limit: int
     ) -> Any:
         run, recorded, events, t, event = place
-        n, status = load(state), PAUSED
-        bits = seed[0], seed[1], seed[2], seed[3]
+        n, due, status = load(state), times[recorded], PAUSED
+        picks, waits = split((bits[0], bits[1], bits[2], bits[3]))
         for _ in range(EVENTS_PER_CALL):
-            rates, total, valid = rates_of(n), 0.0, True
+            rates, total, valid = rates_of(n), -0.0, True  # adding -0.0 compiles to nothing
             for rate in rates:
                 total += rate
                 valid &= rate >= 0
-            if not (valid and total < np.inf):
+            if not usually(valid & (total < np.inf)):
                 status = BAD_RATE
                 break
-            later = t + rng.standard_exponential() / total if total > 0 else np.inf
-            while recorded < times.size and times[recorded] <= later:
-                for i in range(len(n)):
-                    out[i, run, recorded] = n[i]
-                recorded += 1
-            if recorded == times.size:
-                last[run] = t
-                run, recorded, events, t, n = run + 1, 0, 0, 0.0, load(initial)
-                if run == last.size:
-                    status = FINISHED
-                    break
-                continue
-            fraction, bits = uniform(bits)
+            later = np.inf
+            if usually(total > 0):
+                wait, waits = exponential(waits)
+                later = t + wait / total
+            if not usually(later < due):
+                while recorded < times.size and times[recorded] <= later:
+                    for i in range(len(n)):
+                        out[i, run, recorded] = n[i]
+                    recorded += 1
+                if recorded == times.size:
+                    last[run] = t
+                    run, recorded, events, t = run + 1, 0, 0, 0.0
+                    n, due = load(initial), times[0]
+                    if run == last.size:
+                        status = FINISHED
+                        break
+                    continue
+                due = times[recorded]
+            fraction, picks = uniform(picks)
             pick = fraction * total
             after = moved(n, rates, pick)
             for count in after:
                 valid &= count >= 0
-            if not valid:
+            if not usually(valid):
                 status, edge = BELOW_ZERO, 0.0
                 for rate in rates:
                     edge += rate
@@ -162,6 +149,7 @@ def build(model: Model) -> Callable[..., Any]:
                 break
         for i in range(len(n)):
             state[i] = n[i]
+        bits[0], bits[1], bits[2], bits[3] = waits
         return status, (run, recorded, events, t, event)
 
     return numba.njit(kernel, error_model="numpy")

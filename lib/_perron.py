@@ -35,8 +35,9 @@ def radius(matrix: Floats) -> float:
 
 def leading_classes(matrix: Floats) -> list[Mask]:
     """Return the classes whose own growth equals the dominant eigenvalue."""
-    top = radius(matrix) * (1 - TIE)
-    return [stages for stages in classes(matrix) if eigenvalues(matrix, stages).real.max() >= top]
+    growth = [(eigenvalues(matrix, stages).real.max(), stages) for stages in classes(matrix)]
+    top = max(own for own, _ in growth) * (1 - TIE)
+    return [stages for own, stages in growth if own >= top]
 
 
 def vectors(matrix: Floats) -> list[Floats]:

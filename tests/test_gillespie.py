@@ -241,12 +241,25 @@ def test_the_discrete_stochastic_models_test_suite(outside, name, compiled):
             assert np.sum(abs(np.sqrt(runs / 2) * (sample.var(axis=0) / sd**2 - 1)) > 5) <= 1
 
 
-def test_the_compiled_uniform_numbers_are_numpys():
+@pytest.mark.parametrize(
+    ("ours", "numpys"), [("uniform", "random"), ("exponential", "exponential")]
+)
+def test_the_compiled_draws_are_numpys(ours, numpys):
     pytest.importorskip("numba", reason="Numba is an optional extra")
-    from lib._compiled import uniform
+    from lib import _compiled_draws
 
     source = np.random.SFC64(1)
-    bits = source.state["state"]["state"]
-    for expected in np.random.Generator(source).random(100):
-        found, bits = uniform(tuple(map(np.uint64, bits)))
-        assert found == expected
+    bits, found = source.state["state"]["state"], np.empty(50_000)  # some 20 reach the tail
+    for i in range(found.size):
+        found[i], bits = getattr(_compiled_draws, ours)(tuple(map(np.uint64, bits)))
+    expected = getattr(np.random.Generator(source), numpys)(size=found.size)
+    np.testing.assert_allclose(found, expected, rtol=1e-11)
+
+
+def test_a_compiled_job_goes_on_after_each_pause(monkeypatch):
+    pytest.importorskip("numba", reason="Numba is an optional extra")
+    monkeypatch.setattr("lib._compiled.EVENTS_PER_CALL", 7)
+    monkeypatch.setattr("lib._compiled.kernels", {})
+    paths = gillespie.simulate([BIRTH, DEATH], {"N": 5}, [0.5, 2], runs=3000, rng=1, compiled=True)
+    for column, t in enumerate(paths.times):
+        assert fits(paths.N[:, column], LinearProcess(1, 0.5).pmf(np.arange(300), t, 5))
