@@ -33,7 +33,7 @@ def explore(draw: Callable[..., object], /, **sliders: Iterable[Any]) -> None:
     ----------
     draw
         A function that draws one matplotlib figure. Whatever it prints appears beneath the
-        figure. Its docstring describes the figure to screen readers.
+        figure. Its docstring is the caption, and describes the figure to screen readers.
     **sliders
         For each argument of `draw` that gets a slider, the values to offer.
 
@@ -143,10 +143,20 @@ class _Film:
         if len(self.boxes) != len(figure.axes):
             figure.draw_without_rendering()
             self.boxes = [axes.get_position(original=True) for axes in figure.axes]
-        figure.set_layout_engine("none")
-        for axes, box in zip(figure.axes, self.boxes, strict=True):
-            axes.set_position(box)
-        return _pictures.render(figure, dpi=_DPI)
+        # Any layout engine, even the one called "none", makes matplotlib draw everything twice.
+        with plt.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+            figure.set_layout_engine(None)
+            for axes, box in zip(figure.axes, self.boxes, strict=True):
+                axes.set_position(box)
+            return _pictures.render(figure, dpi=_DPI)
+
+    def markup(self, picture: _pictures.Picture, printed: str) -> str:
+        # The caption repeats the picture's own description, so screen readers pass over it.
+        return (
+            f'{picture.tag(self.description)}<div class="book-caption" aria-hidden="true">'
+            f"<i>{html.escape(self.description)}</i></div>"
+            f'<p aria-live="polite" style="white-space:pre-line">{html.escape(printed)}</p>'
+        )
 
     @staticmethod
     def _scales(figure: Figure) -> list[tuple[tuple[int, str], Any]]:
@@ -178,8 +188,8 @@ def _static_page(film: _Film) -> str:
     )
     return (
         f'<div class="book-explore" role="group" aria-label="Figure with sliders" '
-        f'data-frames="{html.escape(json.dumps(listing))}">{inputs}{first.tag(film.description)}'
-        f'<p aria-live="polite">{html.escape(frames[film.start].printed)}</p></div>'
+        f'data-frames="{html.escape(json.dumps(listing))}">{inputs}'
+        f"{film.markup(first, frames[film.start].printed)}</div>"
     )
 
 
@@ -187,8 +197,7 @@ def _live_widget(film: _Film) -> Any:
     import ipywidgets
 
     def markup(frame: _Frame) -> str:
-        text = html.escape(frame.printed).replace("\n", "<br>")
-        return f'{film.render(frame).tag(film.description)}<p aria-live="polite">{text}</p>'
+        return film.markup(film.render(frame), frame.printed)
 
     def redraw(_change: object) -> None:
         try:

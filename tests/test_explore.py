@@ -42,6 +42,7 @@ def test_the_page_has_a_labelled_slider_that_starts_at_the_default(static):
     assert [frame["text"] for frame in frames[3:6]] == ["2 and 5", "2.5 and 0", "2.5 and 5"]
     assert len({frame["src"] for frame in frames}) == 8
     assert f'<img src="{frames[4]["src"]}" alt="A &lt;straight&gt; line."' in page
+    assert ">A &lt;straight&gt; line.<" in page  # the caption
     assert re.search(r'max="3" value="2"[^>]* aria-label="slope"', page)
     assert 'aria-label="line height"' in page
     assert not plt.get_fignums()
@@ -63,6 +64,20 @@ def test_the_axes_keep_still(request, monkeypatch, mode):
             result[0].value, result[0].value = 0, 3
     ((limits, _),) = seen
     assert limits[0] < -40 and limits[1] > 1000
+
+
+def test_a_move_draws_the_figure_once(live):
+    passes = []
+
+    def draw(n=1):
+        plt.plot([0, n])
+        plt.gcf().canvas.mpl_connect("draw_event", passes.append)
+
+    with plt.rc_context({"figure.constrained_layout.use": True}):
+        slider, _ = live(draw, n=[1, 2])
+        passes.clear()
+        slider.value = 1
+    assert len(passes) == 1
 
 
 def test_a_live_slider_redraws_and_shows_errors(live):
