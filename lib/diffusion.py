@@ -15,7 +15,7 @@ __all__ = ["LifeHistory"]
 
 @dataclass(frozen=True, eq=False)
 class LifeHistory:
-    r"""Individuals whose size follows :math:`dX = g(X)\, da + \sigma(X)\, dB` as they age.
+    r"""Individuals whose size follows :math:`dX = g(X)\, da + \sigma(X)\, dW` as they age.
 
     Parameters
     ----------

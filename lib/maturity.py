@@ -23,7 +23,7 @@ def lifetime_reproduction(
     age
         The age at maturity in years, :math:`a`.
     growth_rate
-        The von Bertalanffy growth rate per year, :math:`k`.
+        The von Bertalanffy growth coefficient per year, :math:`k`.
     mortality
         The death rate per year, :math:`\mu`. Without deaths the result is infinite.
     exponent
