@@ -76,6 +76,14 @@ def test_wide_equations_scroll_by_themselves(address, visit):
     assert moved and all(moved)
 
 
+@pytest.mark.parametrize("width", [820, 1280, 1920])
+def test_no_line_of_code_is_cut_off_on_a_tablet_or_a_desktop(address, visit, width):
+    page = visit(address("13-optimal-life-histories"), viewport={"width": width, "height": 900})
+    page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
+    hidden = "all => all.map(code => code.scrollWidth - code.clientWidth)"
+    assert max(page.eval_on_selector_all("div.cell_input pre", hidden)) <= 1
+
+
 def test_captions_stand_on_the_dark_page_in_light_letters(address, visit):
     caption = visit(address("01-selection"), **PHONE).locator("figcaption").first
     colour = caption.evaluate("c => getComputedStyle(c).color")
