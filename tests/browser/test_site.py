@@ -84,6 +84,19 @@ def test_no_line_of_code_is_cut_off_on_a_tablet_or_a_desktop(address, visit, wid
     assert max(page.eval_on_selector_all("div.cell_input pre", hidden)) <= 1
 
 
+def test_no_line_begins_with_the_punctuation_of_a_formula(address, visit):
+    page = visit(address("10-random-matrices"), **PHONE)
+    page.evaluate("async () => { await MathJax.startup.promise }")
+    stranded = """all => all.filter(math => /^[.,]/.test(math.nextSibling?.data)).map(math => {
+        const mark = new Range();
+        mark.setStart(math.nextSibling, 0);
+        mark.setEnd(math.nextSibling, 1);
+        return mark.getBoundingClientRect().left < math.getBoundingClientRect().left;
+    })"""
+    found = page.eval_on_selector_all("article span.math", stranded)
+    assert len(found) > 20 and not any(found)
+
+
 def test_captions_stand_on_the_dark_page_in_light_letters(address, visit):
     caption = visit(address("01-selection"), **PHONE).locator("figcaption").first
     colour = caption.evaluate("c => getComputedStyle(c).color")
@@ -135,7 +148,7 @@ def test_the_menus_open_on_a_phone(address, visit):
 def test_the_reference_shows_descriptions_and_not_types(address, visit):
     text = visit(address("reference")).locator("article").inner_text()
     assert "The long-run factor per step" in text
-    assert "ndarray" not in text and "Type:" not in text
+    assert "ndarray" not in text and "Type:" not in text and "Alias for" not in text
 
 
 def test_search(site, address, visit):

@@ -1,6 +1,7 @@
 """Shape a chapter's page: its link to JupyterLite, folded solutions, and its download."""
 
 import html
+import re
 from pathlib import Path
 from urllib.parse import quote
 
@@ -21,7 +22,9 @@ def connect(app: Sphinx) -> None:
     # Before Sphinx collects the headings, so that solutions stay out of the contents.
     app.connect("doctree-read", fold_solutions, priority=100)
     app.connect("doctree-read", unlink_omitted_chapters, priority=100)
+    app.connect("doctree-read", tie_punctuation_to_maths)
     app.connect("doctree-resolved", add_launch_link)
+    app.connect("autodoc-skip-member", skip_tuple_fields)
     app.connect("build-finished", write_downloads)
     app.connect("build-finished", forget_removed_words)
 
@@ -66,6 +69,22 @@ def unlink_omitted_chapters(app: Sphinx, page: nodes.document) -> None:
         name = link["reftarget"]
         if name not in app.env.found_docs and Path(app.srcdir, f"{name}.ipynb").exists():
             link.replace_self(nodes.inline("", link.astext()))
+
+
+def tie_punctuation_to_maths(app: Sphinx, page: nodes.document) -> None:
+    """Browsers break a line after any formula, which can strand a full stop on the next."""
+    for formula in list(page.findall(nodes.math)):
+        siblings = formula.parent
+        place = siblings.index(formula)
+        after = siblings[place + 1] if place + 1 < len(siblings) else None
+        if isinstance(after, nodes.Text) and (marks := re.match(r"[.,;:?)]+", after)):
+            tied = nodes.inline("", "", formula, nodes.Text(marks[0]), classes=["book-tied"])
+            siblings[place : place + 2] = [tied, nodes.Text(after[marks.end() :])]
+
+
+def skip_tuple_fields(app: Sphinx, what: str, name: str, member: object, *_: object) -> bool | None:
+    """Keep Python's own "Alias for field number 0" out of the reference."""
+    return (member.__doc__ or "").startswith("Alias for field number") or None
 
 
 def write_downloads(app: Sphinx, error: Exception | None) -> None:
