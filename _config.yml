@@ -45,6 +45,7 @@ sphinx:
     autodoc_typehints: none
     default_role: literal
     napoleon_attr_annotations: false
+    napoleon_use_param: false
     napoleon_use_ivar: true
     autodoc_member_order: bysource
     napoleon_use_rtype: false

@@ -23,10 +23,14 @@ class Hedge:
 
     Attributes
     ----------
-    times, effort
+    times
+        The days on which the schedule can change.
+    effort
         The share of production that goes to workers is ``effort[i]`` from ``times[i]`` on.
-    mean_queens, mean_log_queens
-        The means, over seasons, of the queens at the season's end and of their logarithm.
+    mean_queens
+        The mean, over seasons, of the queens at the season's end.
+    mean_log_queens
+        The mean of their logarithm.
     """
 
     times: Floats

@@ -34,9 +34,8 @@ class LifeHistory:
     Examples
     --------
     >>> sizes = np.geomspace(1e-4, 1e4, 2000)
-    >>> life = LifeHistory(
-    ...     lambda x: 0.3 * x, lambda x: 0.4 * x, 0.5, lambda x: 0.6 * x**0.5, 1, sizes
-    ... )
+    >>> rates = lambda x: 0.3 * x, lambda x: 0.4 * x, 0.5, lambda x: 0.6 * x**0.5
+    >>> life = LifeHistory(*rates, 1, sizes)
     >>> round(life.intrinsic_rate, 4)
     0.23
     """

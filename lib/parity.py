@@ -78,8 +78,10 @@ class Competition:
 
     .. math::
 
-        n_S(t+1) &= P_0 b\, n_S, & P_0 &= p_0 e^{-\alpha (b n_S + b^* n_I)}, \\
-        n_I(t+1) &= (P_0 b^* + P_1)\, n_I, & P_1 &= p_1 e^{-\beta (n_S + n_I)}.
+        n_S(t+1) &= P_0 b\, n_S, \\
+        n_I(t+1) &= (P_0 b^* + P_1)\, n_I, \\
+        P_0 &= p_0 e^{-\alpha (b n_S + b^* n_I)}, \\
+        P_1 &= p_1 e^{-\beta (n_S + n_I)}.
 
     Parameters
     ----------
