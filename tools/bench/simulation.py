@@ -12,7 +12,8 @@ import rebop
 
 from lib import gillespie
 
-ROUNDS = 3
+ROUNDS = 15
+SLOW_SIDES, SLOW_ROUNDS = ("rebop run", "GillesPy2"), 3  # they take seconds for 10,000 runs
 YARDSTICK = "rebop core"
 Side = Callable[[int, int], Any]  # (runs, seed) -> the watched count, [run, time]
 
@@ -116,7 +117,7 @@ def check_agreement(case: Case, results: dict[str, Any]) -> None:
         if final.size < 100:  # a few huge epidemics, whose final sizes vary by about 0.5%
             allowed = 0.03 * reference.mean()
         else:
-            allowed = 5 * np.sqrt((final.var() + reference.var()) / final.size)
+            allowed = 5 * np.sqrt(final.var() / final.size + reference.var() / reference.size)
         if abs(final.mean() - reference.mean()) > allowed:
             raise SystemExit(
                 f"{case.name}: {name} has mean {final.mean()}, and rebop {reference.mean()}"
@@ -133,8 +134,10 @@ def report() -> None:
         finals: dict[str, list[Any]] = {name: [] for name in contenders}
         for side in contenders.values():
             side(1, 1)  # warm up, and compile
-        for seed in range(1, 1 + (ROUNDS if runs > 100 else 3 * ROUNDS)):
+        for seed in range(1, 1 + ROUNDS):
             for name, side in contenders.items():
+                if runs > 100 and name in SLOW_SIDES and seed % (ROUNDS // SLOW_ROUNDS):
+                    continue
                 started = time.perf_counter()
                 result = side(runs, seed)
                 seconds[name].append(time.perf_counter() - started)

@@ -16,8 +16,10 @@ from lib.random_matrix import RandomMatrixModel
 CASWELL = np.array([[[0.1, 3], [0.2, 0]], [[0.2, 0.2], [1, 0]]])
 
 
-def seconds(work: Callable[[], object]) -> float:
-    return statistics.median(timeit.repeat(work, number=1, repeat=5))
+def seconds(*tasks: Callable[[], object]) -> list[float]:
+    """Return each task's median time. They take turns, since the machine's speed drifts."""
+    rounds = [[timeit.timeit(task, number=1) for task in tasks] for _ in range(7)]
+    return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 
 def peak_bytes(work: Callable[[], object]) -> int:
@@ -83,7 +85,7 @@ def report() -> None:
     }
     print("| task | time |\n| --- | --- |")
     for name, task in single.items():
-        print(f"| {name} | {seconds(task):.3f} s |", flush=True)
+        print(f"| {name} | {seconds(task)[0]:.3f} s |", flush=True)
     growing: list[tuple[str, int, Callable[[int], object]]] = [
         ("`simulate`, {:,} runs", 2000, logistic),
         ("`simulate`, 2,000 runs to t = {:,}", 200, partial(logistic, 2000)),
@@ -96,10 +98,10 @@ def report() -> None:
     print("| --- | --- | --- | --- | --- |")
     for name, size, work in growing:
         small, large = partial(work, size), partial(work, 10 * size)
-        time, memory = seconds(small), peak_bytes(small)
+        (time, longer), memory = seconds(small, large), peak_bytes(small)
         print(
             f"| {name.format(size)} | {time:.3f} s | {memory / 1e6:.1f} MB "
-            f"| × {seconds(large) / time:.1f} | × {peak_bytes(large) / memory:.1f} |",
+            f"| × {longer / time:.1f} | × {peak_bytes(large) / memory:.1f} |",
             flush=True,
         )
 
