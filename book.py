@@ -163,7 +163,7 @@ def parse(arguments: "list[str]") -> argparse.Namespace:
     serving.add_argument("--port", type=port_number, default=argparse.SUPPRESS, help=port_help)
     commands.add_parser("build", help="build the site into _build/html")
     commands.add_parser("test", help="run every check")
-    commands.add_parser("bench", help="measure speed (about fifteen minutes)")
+    commands.add_parser("bench", help="measure speed (about ten minutes)")
     commands.add_parser("lab", help="open the chapters in JupyterLab, passing on any options")
     refresh = commands.add_parser("refresh", help="run chapters and rewrite their stored outputs")
     refresh.add_argument("chapters", nargs="*", help="numbers or names (default: all)")
