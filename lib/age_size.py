@@ -85,7 +85,7 @@ class AgeSizeModel:
 
     @property
     def matrix(self) -> Floats:
-        r"""The matrix H, of order :math:`1 + \alpha M`, for newborns and then each age."""
+        r"""The matrix H, with :math:`1 + \alpha M` rows, for newborns and then each age."""
         ages, size, _ = self.kernels.shape
         order = 1 + ages * size
         _checks.room("the ages or classes, or use growth_rate", order**2)
